@@ -27,8 +27,8 @@ _MOST_EVALUATIONS = 300  # as in our climb
 def fitting() -> None:
     rng = np.random.default_rng(11)
     table = simulate(random_network(rng, 6, 3, drive=2), 300_000)[:100_000]
-    base, _ = race(floor, partial(fit, table[:500], 1), rounds=3)
-    show("`fit`, 10⁵ dwells of six states", seconds(partial(fit, table)) / base, "floors", 80)
+    base, time = race(floor, partial(fit, table), rounds=3)
+    show("`fit`, 10⁵ dwells of six states", time / base, "floors", at_most=80)
     for system in SYSTEMS.values():
         measured = system.table(rng)
         time = seconds(partial(analyze, measured.table, fit=True, **measured.options))

@@ -82,6 +82,17 @@ def test_a_long_record_finds_a_state_too_rare_for_its_sample(monkeypatch):
     assert (found.states, found.outcome) == (3, "equilibrium")
 
 
+def test_two_threads_find_the_networks_of_one(monkeypatch):
+    def result(threads):
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        found = fitted(dwells, 0)
+        return found.least_dissipation, found.larger, found.best.log_rates.tolist()
+
+    monkeypatch.setattr("dwellarrow.fitting.search._SAMPLE", 200)
+    dwells = join(simulated_dwells(RING, 600, np.random.default_rng(0)))
+    assert (alone := result("1")) == result("2") and len(alone[1]) == 3
+
+
 @pytest.mark.slow
 def test_states_that_trimming_hides_do_not_lift_the_limit_over_the_total():
     system = SYSTEMS["hsp90"]

@@ -50,19 +50,21 @@ def add_product(total: Floats, left: Floats, right: Floats) -> None:
     rows, columns, parts = right.shape
     for inner in range(left.shape[1]):
         source = inner % rows
-        for column in range(columns):
-            other = right[source, column]
-            if other[0] == 0:
+        shift = inner - source  # each row of blocks is shifted further
+        for row in range(len(left)):
+            first = left[row, inner, 0]
+            if first == 0:
                 continue
-            target = (column + inner - source) % columns  # each row of blocks is shifted further
-            for row in range(len(left)):
-                one, result = left[row, inner], total[row, target]
-                first, second, value = one[0], other[0], result[0]
-                if first == 0:
+            for column in range(columns):
+                second = right[source, column, 0]
+                if second == 0:
                     continue
+                target = column + shift - columns * (column + shift >= columns)
+                value = total[row, target, 0]
                 for part in range(parts):
-                    result[part] += first * other[part] + second * one[part]
-                result[0] = value + first * second  # the product rule counted the value twice
+                    term = first * right[source, column, part] + second * left[row, inner, part]
+                    total[row, target, part] += term
+                total[row, target, 0] = value + first * second  # the loop counted it twice
 
 
 @compiled()
@@ -101,7 +103,11 @@ def _rows_of_inverse(matrix: Floats, rows: int) -> Floats:
 def exponential(generator: Floats) -> Floats:
     """By scaling and squaring, which minds neither complex nor repeated eigenvalues."""
     halvings = max(math.ceil(math.log2(abs(generator[..., 0]).max() / _TAYLOR_REACH)), 0)
-    small, unit = generator / 2**halvings, identity(generator)
+    return _squared_series(generator / 2**halvings, identity(generator), halvings)
+
+
+@compiled()
+def _squared_series(small: Floats, unit: Floats, halvings: int) -> Floats:
     result = unit
     for term in range(_TAYLOR_TERMS, 0, -1):
         result = unit + product(small, result) / term
@@ -110,7 +116,7 @@ def exponential(generator: Floats) -> Floats:
     return result
 
 
-@compiled()
+@compiled(nogil=True)
 def power_and_sum(matrix: Floats, exponent: int) -> tuple[Floats, Floats]:
     """Aⁿ, and 1 + A + ... + Aⁿ⁻¹, by doubling from the exponent's highest bit down."""
     unit, total = np.zeros(matrix.shape), np.zeros(matrix.shape)

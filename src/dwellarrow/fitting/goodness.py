@@ -52,16 +52,18 @@ def forecast(candidate: Candidate, sequence: Sequence) -> Forecast:
         states = np.flatnonzero(scheme.level == each)
         rows = np.flatnonzero((level == each) & ~sequence.opens)
         fitted[each] = filtered[rows, :size].sum(axis=0) @ ends[:, states] / max(len(rows), 1)
-        surviving = 1.0
-        for bin_ in range(sequence.bin[rows].max(initial=-1) + 1):
-            rows = rows[sequence.bin[rows] >= bin_]
-            alpha, (start, end) = filtered[rows, :size], sequence.edges[bin_ : bin_ + 2]
-            staying = np.maximum(alpha @ stays[bin_, states], np.finfo(float).tiny)
-            spent = np.minimum(sequence.frames[rows], end) - start
-            for out, hazard in enumerate((alpha @ ends[bin_, states]).T / staying):
+        rows = rows[np.argsort(sequence.bin[rows], kind="stable")]
+        alpha, bins, frames = filtered[rows, :size], sequence.bin[rows], sequence.frames[rows]
+        before, closes, surviving = context[rows], sequence.closes[rows], 1.0
+        for bin_ in range(bins.max(initial=-1) + 1):
+            first, last = bins.searchsorted([bin_, bin_ + 1])  # the dwells that end in this bin
+            staying = np.maximum(alpha[first:] @ stays[bin_, states], np.finfo(float).tiny)
+            spent = np.minimum(frames[first:] - sequence.edges[bin_], sequence.widths[bin_])
+            for out in np.flatnonzero(ends[bin_, states].any(axis=0)):
+                hazard = alpha[first:] @ ends[bin_, states, out] / staying
                 for kind, terms in (1, spent * hazard), (2, spent * hazard * (1 - hazard)):
-                    cells[kind, each, :, bin_, out] = sum_by(context[rows], terms, contexts)
-            at_risk = len(rows) - (sequence.closes[rows] & (sequence.bin[rows] == bin_)).sum() / 2
+                    cells[kind, each, :, bin_, out] = sum_by(before[first:], terms, contexts)
+            at_risk = len(rows) - first - closes[first:last].sum() / 2
             measured[each, bin_] = surviving * cells[0, each, :, bin_].sum(axis=0) / at_risk
             surviving -= measured[each, bin_].sum()
     p_values = _p_value(cells.sum(axis=2), _FINE), _p_value(cells, _COARSE)

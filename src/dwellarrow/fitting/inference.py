@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
 
-from dwellarrow.common.threads import single_threaded
+from dwellarrow.common.threads import Workers, single_threaded
 from dwellarrow.errors import InputError, suggest
 from dwellarrow.fitting.climbing import Candidate
 from dwellarrow.fitting.goodness import REJECTED, forecast
@@ -98,7 +99,8 @@ def fit_networks(
         best, larger = search.best_network(seen.scheme, given, seen.other_steps)
         found = _at_this_size(search, seen, given, best)
         if found.outcome == "driven" and try_larger:
-            return _with_one_more_state(search, found, larger)
+            with search.workers() as workers:
+                return _with_one_more_state(search, found, larger, workers)
     return found
 
 
@@ -129,13 +131,13 @@ def _at_this_size(
 
 
 def _with_one_more_state(
-    search: Search, found: NetworkFit, known: Mapping[int, Candidate]
+    search: Search, found: NetworkFit, known: Mapping[int, Candidate], workers: Workers
 ) -> NetworkFit:
     """Equilibrium must be rejected then too. `known` has the best such fits, for some levels."""
     seen, margin, p_value = found.seen, found.seen.margin, found.equilibrium_p_value
     assert found.balanced is not None
     assert found.least is not None
-    limits = {}
+    started = {}
     for level in range(len(seen.labels)):
         larger = known.get(level) or search.with_state(found.best, level)
         best = best_of(found.best, larger)
@@ -157,9 +159,11 @@ def _with_one_more_state(
         if _fits(balanced, best, margin):
             return replace(found, outcome="short_dwells", equilibrium_p_value=1.0)
         p_value = max(p_value, _p_value(balanced, best, margin))
-        limits[level] = find_larger_least(
-            search, found.least, level, [found.best, balanced, larger]
+        splits = [*islice(search.splits(found.least.network, level), 2)]
+        started[level] = workers.start(
+            find_larger_least, search, found.least, splits, [found.best, balanced, larger]
         )
+    limits = {level: limit() for level, limit in started.items()}
     return replace(found, equilibrium_p_value=p_value, larger=limits)
 
 

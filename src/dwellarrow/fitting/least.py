@@ -7,10 +7,10 @@ lies at the edge of the allowance. By weak duality every multiplier gives a lowe
 
 import math
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
+from dwellarrow.common.arrays import Floats
 from dwellarrow.fitting.climbing import Candidate
 from dwellarrow.fitting.search import Search, best_of
 
@@ -41,12 +41,16 @@ def find_least(search: Search, best: Candidate, balanced: Candidate) -> Least:
     return _dual_ascent(search, known, first, multiplier, _CLOSE)
 
 
-def find_larger_least(search: Search, least: Least, level: int, known: list[Candidate]) -> float:
-    """With one more state behind this level. The last of `known` is the best fit of that size."""
+def find_larger_least(
+    search: Search, least: Least, splits: list[Floats], known: list[Candidate]
+) -> float:
+    """With one more state, from `splits` of the least driven network.
+
+    The last of `known` is the best fit of that size.
+    """
     scheme = known[-1].scheme
     multiplier = least.multiplier * math.sqrt(scheme.allowance / least.network.scheme.allowance)
-    starts = [known[-1].log_rates, *islice(search.splits(least.network, level), 2)]
-    first = search.among(scheme, starts, multiplier=multiplier)
+    first = search.among(scheme, [known[-1].log_rates, *splits], multiplier=multiplier)
     larger = _dual_ascent(search, [*known, least.network], first, multiplier, _ROUGH)
     return min(larger.entropy, least.entropy)
 

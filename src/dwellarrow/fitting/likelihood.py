@@ -10,6 +10,7 @@ matrices are [from, to]. From the rates there are three steps:
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -101,11 +102,11 @@ def _after_dead_time(chain: Chain, scheme: Scheme, within: Bools, frames: int) -
 def bin_factors(chain: Chain, sequence: Sequence) -> Floats:
     """F in (2), for each bin of dwells. A last column serves the dwells that are censored."""
     states = len(chain.stay)
-    ends = np.hstack([chain.leave, duals.constant(np.ones((states, 1)), chain.stay)])
-    return _bin_factors(chain.stay[:, :states].copy(), ends, np.diff(sequence.edges))
+    ends = np.concatenate([chain.leave, duals.constant(np.ones((states, 1)), chain.stay)], axis=1)
+    return _bin_factors(chain.stay[:, :states].copy(), ends, sequence.widths)
 
 
-@compiled()
+@compiled(nogil=True)
 def _bin_factors(stay: Floats, ends: Floats, widths: Ints) -> Floats:
     """Each factor follows from the one before, as a bin is as wide as that or twice as wide."""
     factors = np.zeros((len(widths), ends.shape[0], ends.shape[1], ends.shape[2]))
@@ -121,16 +122,15 @@ def _bin_factors(stay: Floats, ends: Floats, widths: Ints) -> Floats:
 
 def likelihood(scheme: Scheme, chain: Chain, sequence: Sequence) -> Likelihood:
     """Given each segment's first dwell, which only tells where the network then was."""
-    level = scheme.unrolled_level
     # Where each level's states begin. The censored dwells' column counts as one more level.
-    firsts = np.append(level.searchsorted(np.arange(level[-1] + 2)), len(level) + 1)
+    firsts = np.array([0, *accumulate([*scheme.sizes * scheme.places, 1])], np.uint32)
     batch = max(len(sequence) // _BATCHES, 1)
     scores = np.zeros((len(sequence) // batch + 1, chain.start.shape[-1]))
     filtered = np.zeros((len(sequence), max(scheme.sizes)))
     log = _forward(
         bin_factors(chain, sequence),
         chain.start[0],
-        firsts.astype(np.uint32),
+        firsts,
         sequence.symbols,
         sequence.opens,
         batch,
@@ -142,7 +142,7 @@ def likelihood(scheme: Scheme, chain: Chain, sequence: Sequence) -> Likelihood:
     return Likelihood(log, gradient[1:], information[1:, 1:], filtered)
 
 
-@compiled(fastmath={"contract", "reassoc", "arcp"}, error_model="numpy")
+@compiled(nogil=True, fastmath={"contract", "reassoc", "arcp"}, error_model="numpy")
 def _forward(
     factors: Floats,
     start: Floats,
@@ -159,36 +159,36 @@ def _forward(
     """
     parts = start.shape[1]
     # α, now and next. Its values add up to 1, and its derivatives to the score not yet booked.
-    alpha = np.zeros((2, filtered.shape[1], parts))
+    now, then = np.zeros((filtered.shape[1], parts)), np.zeros((filtered.shape[1], parts))
     score = np.zeros(parts)
     log, chance, row, left = 0.0, 1.0, 0, batch
     for dwell in range(len(symbols)):
-        now, then = dwell & 1, ~dwell & 1
+        now, then = then, now
         level, bin_, way = symbols[dwell, 0], symbols[dwell, 1], symbols[dwell, 2]
         source, target = firsts[level], firsts[way]
         sources, targets = np.int64(firsts[level + 1]) - source, np.int64(firsts[way + 1]) - target
         if opens[dwell]:
             for i in range(sources):
                 for part in range(parts):
-                    alpha[now, i, part] = start[source + i, part]
+                    now[i, part] = start[source + i, part]
 
         total = 0.0  # c in (3)
         for i in range(sources):
-            filtered[dwell, i] = alpha[now, i, 0]
+            filtered[dwell, i] = now[i, 0]
             for j in range(targets):
-                total += alpha[now, i, 0] * factors[bin_, source + i, target + j, 0]
+                total += now[i, 0] * factors[bin_, source + i, target + j, 0]
         is_impossible = not total > _UNLIKELIEST
         total = _UNLIKELIEST if is_impossible else total
         for j in range(targets):
             for i in range(sources):
-                weight = alpha[now, i, 0] / total
+                weight = now[i, 0] / total
                 factor = factors[bin_, source + i, target + j, 0] / total
                 for part in range(parts):  # (4)
                     term = weight * factors[bin_, source + i, target + j, part]
-                    term += factor * alpha[now, i, part]
-                    alpha[then, j, part] = alpha[then, j, part] + term if i else term
+                    term += factor * now[i, part]
+                    then[j, part] = then[j, part] + term if i else term
             # In part 0, which is the value, the product rule has counted α F twice.
-            alpha[then, j, 0] = 1 / targets if is_impossible else alpha[then, j, 0] / 2
+            then[j, 0] = 1 / targets if is_impossible else then[j, 0] / 2
         if not opens[dwell]:
             chance *= total
 
@@ -201,12 +201,12 @@ def _forward(
                 score[part] = 0.0
             for j in range(targets):
                 for part in range(parts):
-                    score[part] += alpha[then, j, part]
+                    score[part] += then[j, part]
             score[0] = 0.0
             for j in range(targets):
-                weight = alpha[then, j, 0]
+                weight = then[j, 0]
                 for part in range(parts):
-                    alpha[then, j, part] -= weight * score[part]
+                    then[j, part] -= weight * score[part]
             if not opens[dwell]:
                 for part in range(parts):
                     scores[row, part] += score[part]

@@ -5,6 +5,7 @@ Each climbs from several first guesses, which the second half of this file makes
 
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, get_args
@@ -13,6 +14,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from dwellarrow.common.arrays import Floats, sum_by
+from dwellarrow.common.threads import Workers, side_by_side
 from dwellarrow.fitting.climbing import Candidate, climb
 from dwellarrow.fitting.goodness import REJECTED, forecast
 from dwellarrow.fitting.likelihood import likelihood, seen_chain
@@ -73,12 +75,8 @@ class Search:
         while True:
             scheme = best.scheme
             room = [n for n in free if scheme.sizes[n] < most and scheme.states < MOST_STATES]
-            larger = {
-                level: self.near(guess.scheme, guess.log_rates)
-                if (guess := guesses.pop(level, None))  # the sample's last round serves once
-                else self.with_state(best, level)
-                for level in room
-            }
+            larger = self._each_with_state(best, room, guesses)
+            guesses = {}  # the sample's last round serves once
             options = list(larger.values()) + [
                 self.with_links(best, replace(scheme, steps=(*scheme.steps, step)))
                 for step in steps
@@ -168,6 +166,24 @@ class Search:
 
     def perturbed(self, known: Candidate, count: int) -> list[Floats]:
         return [_perturbed(known, self.rng) for _ in range(count)]
+
+    def workers(self) -> AbstractContextManager[Workers]:
+        """For climbs side by side. Draw their guesses first, or the seed would not fix them."""
+        return side_by_side(len(self.sequence) >= _SAMPLE)
+
+    def _each_with_state(
+        self, known: Candidate, levels: list[int], guesses: Mapping[int, Candidate]
+    ) -> dict[int, Candidate]:
+        with self.workers() as workers:
+            started = {
+                level: workers.start(self.near, guess.scheme, guess.log_rates)
+                if (guess := guesses.get(level))
+                else workers.start(
+                    self.among, known.scheme.with_state(level), [*self.splits(known, level)]
+                )
+                for level in levels
+            }
+        return {level: found() for level, found in started.items()}
 
     @cached_property
     def _sample(self) -> "Search | None":

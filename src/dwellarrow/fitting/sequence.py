@@ -68,6 +68,10 @@ class Sequence:
         return np.array(edges)
 
     @cached_property
+    def widths(self) -> Ints:
+        return np.diff(self.edges)
+
+    @cached_property
     def bin(self) -> Ints:
         return self.edges.searchsorted(self.frames) - 1
 
