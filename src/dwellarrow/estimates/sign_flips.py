@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dpstrf
 
 from dwellarrow.common.arrays import Floats
 
@@ -29,38 +30,46 @@ def sign_flip_test(
     which finds a signal spread thinly. The largest sum among `singles` (blocks by features) finds
     one that is concentrated. The test statistic is the best rank that any of these reaches.
     """
+    roots = [_root(gram) for gram in grams if gram.any()]
     first = min(flips, _FIRST_FLIPS)
-    p_value = _p_value(grams, singles, rng, first)
+    p_value = _p_value(_statistics(roots, singles, rng, first))
     if flips > first and p_value < _WORTH_REFINING:
-        return FlipTest(_p_value(grams, singles, rng, flips), flips)
+        return FlipTest(_p_value(_statistics(roots, singles, rng, flips)), flips)
     return FlipTest(p_value, first)
 
 
-def _p_value(
-    grams: Sequence[Floats], singles: Floats, rng: np.random.Generator, flips: int
-) -> float:
-    signs = rng.integers(0, 2, (flips + 1, len(singles)), dtype=np.int8) * 2.0 - 1
-    signs[0] = 1  # the record as it is
-    grams = [gram for gram in grams if gram.any()]
-    parts = np.split(signs, range(_AT_A_TIME, flips, _AT_A_TIME))
-    statistics = np.hstack([_statistics(grams, singles, part) for part in parts])
-    ranks = np.array([_as_large(statistic) for statistic in statistics])
-    # The other ranks break ties, so the p-value can get as small as the flips allow.
-    others = np.log(ranks).mean(axis=0) / np.log(flips + 2)
-    combined = ranks.min(axis=0) + others
-    return float(np.mean(combined <= combined[0]))
+def _root(gram: Floats) -> Floats:
+    """R with RᵀR = `gram`, by Cholesky's method. It has no more rows than there were features."""
+    upper, order, rank, _ = dpstrf(gram)
+    return np.triu(upper[:rank])[:, np.argsort(order)]
 
 
-def _statistics(grams: Sequence[Floats], singles: Floats, signs: Floats) -> Floats:
+def _statistics(
+    roots: Sequence[Floats], singles: Floats, rng: np.random.Generator, flips: int
+) -> Floats:
     """Statistics by flips: Eq. (M11) of docs/method.md."""
-    lengths = [np.einsum("ij,ij->i", signs @ gram, signs) for gram in grams]
-    return np.array([*lengths, np.abs(singles.T @ signs.T).max(axis=0, initial=0)])
+    is_kept = rng.integers(0, 2, (flips + 1, len(singles)), dtype=np.int8)
+    is_kept[0] = 1  # the record as it is
+
+    def of(signs: Floats) -> list[Floats]:
+        lengths = [np.square(root @ signs).sum(axis=0) for root in roots]
+        return [*lengths, np.abs(singles.T @ signs).max(axis=0, initial=0)]
+
+    parts = np.split(2 * is_kept - 1, range(_AT_A_TIME, flips, _AT_A_TIME))
+    return np.hstack([of(part.T.astype(float)) for part in parts])
 
 
-def _as_large(values: Floats) -> Floats:
-    """For each value, how many are at least as large, counting differences by rounding as ties."""
-    order = np.argsort(values)
-    ordered = values[order]
-    counts = np.empty(len(values))
-    counts[order] = len(values) - np.searchsorted(ordered, ordered - 1e-9 * np.abs(values).max())
-    return counts
+def _p_value(statistics: Floats) -> float:
+    """The share of flips whose best rank is as good as that of the first, the record itself."""
+    ordered, flips = np.sort(statistics), statistics.shape[1]
+
+    def ranks(chosen: Floats) -> Floats:
+        """How many flips are at least as large, counting differences by rounding as ties."""
+        least = chosen - 1e-9 * ordered[:, -1:]
+        return flips - np.array([*map(np.searchsorted, ordered, least)])
+
+    best = ranks(statistics[:, :1]).min()
+    rivals = ranks(statistics[:, (statistics >= ordered[:, [-best]]).any(axis=0)])
+    # The other ranks break ties, so the p-value can get as small as the flips allow.
+    combined = rivals.min(axis=0) + np.log(rivals).mean(axis=0) / np.log(flips + 1)
+    return float(np.count_nonzero(combined <= combined[0]) / flips)
