@@ -8,9 +8,10 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 
 from dwellarrow.common.units import FRAME
-from dwellarrow.display.plots.style import plain, styled_figure
+from dwellarrow.display.plots.style import fix_layout, plain, styled_figure
 
 _SETTINGS: Any = {
     # Text stays text, so the browser finds a font for any script.
@@ -33,7 +34,9 @@ def svg(draw: Callable[[Axes], None], width: float, height: float) -> bytes:
     with styled_figure(height, width) as figure, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         mpl.rcParams.update(_SETTINGS)
+        FigureCanvasSVG(figure).figure.set_dpi(72)  # to measure text as the file has it
         draw(figure.subplots())
+        fix_layout(figure)
         figure.savefig(image, format="svg", metadata=_NO_METADATA)
     return image.getvalue()
 

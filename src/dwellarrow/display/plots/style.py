@@ -84,11 +84,17 @@ def saved_figure(*paths: StrPath, height: float, width: float = PAGE_WIDTH) -> I
     """A figure to draw on, in inches. At the end it goes to each path, as PDF or PNG."""
     with styled_figure(height, width) as figure:
         yield figure
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")  # one layout for every format
+        fix_layout(figure)  # the same for every format
         for path in paths:
             with atomic_path(path) as scratch:
                 figure.savefig(scratch, metadata=_NO_DATES[Path(path).suffix])
+
+
+def fix_layout(figure: Figure) -> None:
+    """Place the panels once and for all. Otherwise each saving would draw the figure twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def bands(figure: Figure, *heights: float) -> list[SubFigure]:
