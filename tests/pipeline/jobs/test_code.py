@@ -27,6 +27,11 @@ def late():
     assert behind(tmp_path, text) == {"errors.py"}
 
 
+def test_blank_lines_hide_no_import(tmp_path):
+    text = "import os\n\n\nfrom dwellarrow import (outputs,\n\n\nerrors)\n\n\npass"
+    assert behind(tmp_path, text) == {"errors.py", "outputs.py"}
+
+
 @pytest.mark.parametrize("text", ["import dwellarrow", "from dwellarrow import analyze"])
 def test_a_public_name_stands_for_the_whole_library(tmp_path, text):
     assert {"readers/read.py", "display/report/templates/report.html"} < behind(tmp_path, text)

@@ -3,6 +3,7 @@
 import ast
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -57,10 +58,15 @@ def _modules(name: str) -> Iterator[Path]:
     package, *inner = name.split(".")
     if package != _PACKAGE.name or inner == ["__version__"]:
         return
-    places = [_PACKAGE.joinpath(*inner[: depth + 1]) for depth in range(len(inner))]
-    files = [file for at in places for file in (at.with_suffix(".py"), at / "__init__.py")]
+    files = [file for depth in range(len(inner)) for file in _files_at(*inner[: depth + 1])]
     # The package itself, or one of its public names, may stand for any part of the library.
-    yield from [file for file in files if file.is_file()] or _library_files(_PACKAGE.rglob("*.py"))
+    yield from files or _library_files(_PACKAGE.rglob("*.py"))
+
+
+@cache
+def _files_at(*names: str) -> list[Path]:
+    place = _PACKAGE.joinpath(*names)
+    return [file for file in (place.with_suffix(".py"), place / "__init__.py") if file.is_file()]
 
 
 def _library_files(paths: Iterable[Path]) -> Iterator[Path]:
@@ -74,7 +80,7 @@ def _library_files(paths: Iterable[Path]) -> Iterator[Path]:
 def _imports(file: Path) -> set[str]:
     """Those inside functions too. `from a import b` gives "a.b"."""
     names: set[str] = set()
-    pending = list(ast.parse(file.read_bytes(), file).body) if file.suffix == ".py" else []
+    pending = _statements(file) if file.suffix == ".py" else []
     while pending:
         match node := pending.pop():
             case ast.Import():
@@ -87,6 +93,15 @@ def _imports(file: Path) -> set[str]:
                 for part in "body", "orelse", "finalbody", "handlers", "cases":
                     pending += getattr(node, part, [])
     return names
+
+
+def _statements(file: Path) -> list[ast.stmt]:
+    """As far as the last import, as parsing the whole library would delay each run by a second."""
+    source = file.read_bytes()
+    if (gap := source.find(b"\n\n\n", max(source.rfind(b"import"), 0))) >= 0:
+        with suppress(SyntaxError):  # the gap lies within a statement
+            return ast.parse(source[:gap]).body
+    return ast.parse(source, file).body
 
 
 @cache
