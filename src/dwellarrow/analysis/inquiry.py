@@ -45,7 +45,9 @@ class Inquiry:
 
         Any filter makes dwells regular, but only some give them a direction.
         """
-        if bolder := bolder_assumption(instrument, self._waits, self.head):
+        if self.findings.detected and (
+            bolder := bolder_assumption(instrument, self._waits, self.head)
+        ):
             evidence = self.at(bolder)
             if "direction" in evidence.significant:
                 return evidence
@@ -54,7 +56,7 @@ class Inquiry:
     def at(self, instrument: Resolution, whole: bool = True) -> Evidence:
         """Direction and shape. The `whole` record is read only if its head leaves a doubt."""
         evidence = self._shape_at(instrument)
-        if not self.findings.detected or not self.is_blurred_by(instrument):
+        if not self.findings.detected or not self._is_blurred_by(instrument):
             return evidence
         evidence = replace(evidence, resolved=self.resolved(instrument, [self.head]))
         if whole and self.read_again and "direction" not in evidence.strong:
@@ -73,7 +75,7 @@ class Inquiry:
         if evidence.strong and not (is_under_a_frame and instrument.source == "assumed"):
             needed = instrument.time
             instrument = replace(instrument, finest=min(instrument.finest, needed or np.inf))
-        stated, ladder = instrument.stated, self.ladder(instrument)
+        stated, ladder = instrument.stated, self._ladder(instrument)
 
         def coarser() -> list[float]:
             return [time for time in ladder if needed is None or time > needed]
@@ -98,7 +100,7 @@ class Inquiry:
 
     def scan(self, instrument: Resolution, needed: float | None) -> list[Evidence]:
         """The evidence of the head at these two resolutions and some of the ladder, to draw."""
-        ladder = self.ladder(instrument)
+        ladder = self._ladder(instrument)
         if len(ladder) > 1 and ladder[0] < ladder[1] / 10:  # it would only stretch the axis
             ladder = ladder[1:]
         scanned = []
@@ -113,10 +115,10 @@ class Inquiry:
             scanned.append(evidence)
         return scanned
 
-    def ladder(self, instrument: Resolution) -> list[float]:
+    def _ladder(self, instrument: Resolution) -> list[float]:
         return [] if self.head.kind == "link" else instrument.ladder(self._waits)
 
-    def is_blurred_by(self, instrument: Resolution) -> bool:
+    def _is_blurred_by(self, instrument: Resolution) -> bool:
         """Whether there are dwells to remove. A record of links has no levels to merge."""
         return self.head.kind != "link" and instrument.reach > 0
 
