@@ -15,7 +15,7 @@ validation: .venv/run.stamp
 # The tests start many processes, each of which would otherwise compile the sources again wherever
 # PYTHONDONTWRITEBYTECODE is set.
 PYTEST := $(BIN)/python -m compileall -q src && OMP_NUM_THREADS=1 \
-	$(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses auto --dist loadgroup --no-loadscope-reorder
 test: .venv/dev.stamp
 	$(PYTEST)
 

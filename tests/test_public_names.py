@@ -9,8 +9,9 @@ import dwellarrow
 
 
 @pytest.mark.parametrize("name", dwellarrow.__all__)
-def test_the_docstring_is_whole_and_its_examples_hold(name, tmp_path, monkeypatch):
+def test_the_docstring_is_whole_and_its_examples_hold(name, tmp_path, monkeypatch, blank_pictures):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("dwellarrow.planning.experiment._MAIN_SEARCH", (40, 10**7))
     public = getattr(dwellarrow, name)
     text = inspect.getdoc(public)
     if inspect.isfunction(public):

@@ -1,13 +1,14 @@
 """A Python that has its libraries loaded already, and forks once for each program that it runs.
 
 Most of a small job's time goes into imports. Snakemake and each of its jobs still get a process of
-their own, with their own folder and environment.
+their own, with their own folder and environment, and any copy of dwellarrow that they bring.
 """
 
 import atexit
 import gc
 import json
 import os
+import pkgutil
 import runpy
 import socket
 import socketserver
@@ -22,7 +23,7 @@ from pathlib import Path
 
 _LOADED = (
     "jinja2 jsonschema matplotlib.backends.backend_agg matplotlib.backends.backend_pdf "
-    "matplotlib.figure pandas scipy.integrate scipy.interpolate scipy.optimize scipy.signal "
+    "pandas pictures scipy.integrate scipy.interpolate scipy.optimize scipy.signal "
     "scipy.stats snakemake.cli snakemake.executors.dryrun snakemake.executors.local "
     "snakemake.persistence.file snakemake.workflow smart_open"
 )
@@ -40,7 +41,7 @@ def _server():
     folder = tempfile.TemporaryDirectory()
     address = f"{folder.name}/socket"
     env = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # as jobs have it
-    command = [sys.executable, "-P", __file__, address]
+    command = [sys.executable, __file__, address]
     process = subprocess.Popen(command, env=env, stdout=subprocess.PIPE)
     atexit.register(lambda: (process.terminate(), process.communicate(), folder.cleanup()))
     assert process.stdout.readline() == b"ready\n"
@@ -64,7 +65,11 @@ class _Program(socketserver.StreamRequestHandler):
         os.chdir(folder)
         os.environ.clear()
         os.environ.update(env)
-        sys.path[:0] = filter(None, env.get("PYTHONPATH", "").split(os.pathsep))
+        sys.path[:0] = own_paths = [*filter(None, env.get("PYTHONPATH", "").split(os.pathsep))]
+        if any(Path(place, "dwellarrow").is_dir() for place in [folder, *own_paths]):
+            _forget_library()
+        if env.get("BLANK_PICTURES"):
+            sys.modules["pictures"].leave_blank()
         for stream in 1, 2:
             os.dup2(os.open(output, os.O_WRONLY | os.O_APPEND), stream)
         self._run_jobs_here_too(output)
@@ -91,13 +96,32 @@ class _Program(socketserver.StreamRequestHandler):
         import_module("snakemake.script").PythonScript.execute_script = execute_script
 
 
-if __name__ == "__main__":
+def _forget_library():
+    for name in [name for name in sys.modules if name.startswith("dwellarrow")]:
+        del sys.modules[name]
+    sys.meta_path[:] = [it for it in sys.meta_path if not it.__module__.startswith("dwellarrow")]
+
+
+def _warm_up():
+    """Do once what each program would otherwise do on first use."""
     for name in _LOADED.split():
         with suppress(ImportError):  # another release may lack it
             import_module(name)
-    import_module("numba").njit(lambda: None)()  # numba loads most of itself on first use
+    library = import_module("dwellarrow")
+    for module in pkgutil.walk_packages(library.__path__, "dwellarrow."):
+        import_module(module.name)
+    library.pipeline.jobs.code.files_behind(*Path(library.__file__).parent.rglob("*.py"))
+    library.simulate(library.load_model("motor"), jumps=10)  # numba loads most of itself now
+    with library.display.plots.style.styled_figure(1) as figure:
+        figure.subplots().set_xscale("log")
+        figure.draw_without_rendering()  # fonts, and the parser of mathematics
     import_module("snakemake.cli").get_argument_parser()  # finds the plug-ins
-    gc.freeze()
+
+
+if __name__ == "__main__":
+    gc.disable()  # the programs are short
+    _warm_up()
+    del sys.path[0]  # this folder, whose modules the programs must not see
     with _Server(sys.argv[1], _Program) as server:
         print("ready", flush=True)
         server.serve_forever()

@@ -24,6 +24,16 @@ def snakemake(folder, *arguments, check=True, env=None, cold=False):
     return done
 
 
+def rerun_warm(monkeypatch):
+    """`verify --rerun` then starts Snakemake as the function above does."""
+
+    def started(folder, tables, cores, progress):
+        options, own_library = ("--scheduler", "greedy"), {"PYTHONPATH": str(folder / "src")}
+        return [snakemake(folder, *tables, "--cores", cores, *options, env=own_library).stdout]
+
+    monkeypatch.setattr("dwellarrow.pipeline.archive.rerun._snakemake", started)
+
+
 def rules_run(done):
     """The names of the rules that a run or a dry run scheduled."""
     return set(re.findall(r"^ *(?:local)?rule (\w+):$", done.stdout, re.MULTILINE))

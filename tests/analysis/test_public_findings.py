@@ -3,16 +3,21 @@
 from functools import cache
 
 import pytest
+from readers.helpers import Read
 from readers.public_data import DATA_SETS, needs_public_data
 
 import dwellarrow
 
-pytestmark = needs_public_data
+pytestmark = [needs_public_data, pytest.mark.slow]
 
 
 @cache
+def analysis(name):
+    return dwellarrow.analyze(DATA_SETS[name].paths(), **DATA_SETS[name].options)
+
+
 def analysed(name):
-    return dwellarrow.analyze(DATA_SETS[name].paths(), **DATA_SETS[name].options).to_dict()
+    return analysis(name).to_dict()
 
 
 def warnings(name):
@@ -25,6 +30,16 @@ def test_counts(name):
     assert (result["segments"], result["dwells"]) == (expected.segments, expected.dwells)
     assert result["duration"] == pytest.approx(expected.duration, rel=2e-7)
     assert result["time_unit"] == expected.time_unit
+    assert ("dwell_count" in warnings(name)) == (name == "qub-short")
+    assert len(analysis(name).reading.describe()) <= 2
+
+
+def test_counts_of_a_set_that_is_too_short_to_analyse():
+    expected = DATA_SETS["mash"]
+    result = Read(*expected.paths())
+    assert (result.dwells.opens.sum(), len(result.dwells)) == (expected.segments, expected.dwells)
+    assert result.dwells.durations.sum() == pytest.approx(expected.duration, rel=2e-7)
+    assert result.reading.time_unit == expected.time_unit
 
 
 def test_the_driven_ring_has_its_true_rate_inside_the_interval():
@@ -39,6 +54,13 @@ def test_reversible_sets_raise_no_alarm(name):
     assert result["p_value"] > 0.05
     assert result["kld"]["low"] == result["safe_bound"]["low"] == 0
     assert not result["at_least"]
+
+
+@pytest.mark.parametrize(
+    "name", ["qub", "scan-glycine", "scan-ch82", "scan-ach", "kinsoft-chain", "double-well"]
+)
+def test_no_shape_is_found_at_equilibrium(name):
+    assert analysis(name).shape_p_value > 0.05
 
 
 def test_the_double_well_is_free_of_the_bias_of_plain_counting():
@@ -58,7 +80,6 @@ def test_a_one_way_transition_is_named_and_gives_a_lower_bound():
     ("name", "code"),
     [
         ("qub", "two_levels"),
-        ("qub-short", "dwell_count"),
         ("ebfret", "short_segments"),
         ("sleep-nights", "not_stationary"),
     ],

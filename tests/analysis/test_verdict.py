@@ -185,13 +185,17 @@ def test_one_rate_is_quoted_for_a_finding_and_a_next_step_for_none():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["cftr", "correlated"])
-def test_analyze_and_fit_give_one_answer(name):
-    measurement = table_of(name)
-    result, fit = system(name, fit=True), dwellarrow.fit(measurement.table)
+def test_analyze_and_fit_give_one_answer():
+    result, fit = system("cftr", fit=True), dwellarrow.fit(table_of("cftr").table)
     assert result.to_dict()["fit"] == fit.to_dict() and result.verdict == fit.verdict
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["cftr", "correlated"])
+def test_a_fit_gives_the_rate_once_the_resolution_is_stated(name):
+    fit = system(name, fit=True).fit
     assert fit.conclusion in ("conditional", "driven") and not fit.equilibrium_fits
-    stated = system(name, fit=True, resolution=measurement.resolution)
+    stated = system(name, fit=True, resolution=table_of(name).resolution)
     assert (stated.conclusion, stated.quote) == ("driven", "least_dissipation")
     assert stated.least_dissipation.low == stated.fit.least_dissipation < SYSTEMS[name].total
 

@@ -1,6 +1,7 @@
 import pytest
 from bundles import make_bundle
 from click.testing import CliRunner
+from workflow_runs import rerun_warm
 
 from dwellarrow.cli.main import main
 
@@ -45,12 +46,16 @@ def test_a_rerun_warns_first_and_uses_the_bundles_own_library(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_rerun_says_what_differs_and_what_failed(tmp_path):
+def test_a_rerun_says_what_differs(tmp_path, monkeypatch):
+    rerun_warm(monkeypatch)
     files = {"results/answer.csv": "F,kld\n1,0.4\n"}
     done = verify(make_bundle(tmp_path, files), "--rerun")
     assert done.exit_code == 1
     assert "results/answer.csv differs:\n  'kld': 1 of 1 rows, by up to 0.2 " in done.stdout
 
+
+@pytest.mark.slow
+def test_a_rerun_says_what_failed(tmp_path):
     done = verify(make_bundle(tmp_path, {"answer.py": "raise OSError('no luck')"}), "--rerun")
     assert done.exit_code == 1
     assert "no luck" in done.stderr

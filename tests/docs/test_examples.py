@@ -1,43 +1,49 @@
 """The commands and programs on the manual's pages, run as they stand."""
 
 import json
-import os
 import re
+import shlex
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+
+from dwellarrow.cli.main import main
 
 pytestmark = pytest.mark.slow
 
 DOCS = Path(__file__).parents[2] / "docs"
-BLOCK = re.compile(r"(?:as `(\S+)`:\n\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```\w*\n(.*?)^```", re.MULTILINE | re.DOTALL)
 STALLED_KLD = 0.1901588
 
 
 def blocks(page):
-    """Each with the file that the page says to save it as, if any, and its language."""
     return BLOCK.findall((DOCS / page).read_text(encoding="utf-8"))
 
 
-def run(command, folder):
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    done = subprocess.run(command, cwd=folder, env=env, text=True, capture_output=True)
-    assert done.returncode == 0, done.stderr
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def run(line):
+    """What a command printed. Ours run in this process, which has the library loaded."""
+    command, _, file = line.partition(" > ")
+    program, *arguments = shlex.split(command)
+    if program == "dwellarrow":
+        done = CliRunner().invoke(main, arguments)
+        assert done.exit_code == 0, done.output
+    else:
+        done = subprocess.run([program, *arguments], text=True, capture_output=True, check=True)
+    if file:
+        Path(file).write_text(done.stdout, encoding="utf-8")
     return done.stdout
 
 
-def follow(page, folder):
+def follow(page):
     """What each block of commands printed."""
-    printed = []
-    for name, language, text in blocks(page):
-        if name:
-            (folder / name).write_text(text, encoding="utf-8")
-        else:
-            assert language == "sh"
-            printed.append(run(["sh", "-ec", text], folder))
-    return printed
+    return ["".join(map(run, text.replace("\\\n", "").splitlines())) for text in blocks(page)]
 
 
 def row(printed, rate):
@@ -45,8 +51,8 @@ def row(printed, rate):
     return map(float, re.search(rf"(?m)^  {rate} +(\S+) +(\S+) to (\S+)", printed).groups())
 
 
-def test_tutorial(tmp_path):
-    head, cautious, bold, _, noisy = follow("tutorial.md", tmp_path)
+def test_tutorial(tmp_path, blank_pictures):
+    head, cautious, bold, _, noisy = follow("tutorial.md")
     assert head.startswith("state,duration")
     assert "Irreversibility detected" in cautious and "Quote the shape bound" in cautious
     _, low, high = row(cautious, "kld")
@@ -59,8 +65,8 @@ def test_tutorial(tmp_path):
     assert "From signal to dwells" in (tmp_path / "trace.html").read_text(encoding="utf-8")
 
 
-def test_notebook(tmp_path):
-    program = "\n".join(text for _, _, text in blocks("notebook.md"))
-    assert run([sys.executable, "-c", program], tmp_path).startswith("Irreversibility detected")
+def test_notebook(tmp_path, capsys):
+    exec("\n".join(blocks("notebook.md")), {})
+    assert capsys.readouterr().out.startswith("Irreversibility detected")
     assert "Four molecules" in (tmp_path / "ring.html").read_text(encoding="utf-8")
     assert (tmp_path / "ring.pdf").stat().st_size > 5000

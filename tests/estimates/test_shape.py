@@ -7,10 +7,8 @@ import numpy as np
 import pytest
 from pytest import approx
 from random_models import network_of, ring
-from readers.public_data import DATA_SETS, needs_public_data
 from simulated import backwards, dwells_of, holds, stalled_motor, stalled_network, summary_of, typed
 
-import dwellarrow
 from dwellarrow.estimates import shape as module
 from dwellarrow.estimates.shape import dwell_shape, shape_levels
 from dwellarrow.exact.shape import shape_bound
@@ -184,11 +182,3 @@ def test_none_with_the_reason_where_it_does_not_apply(record, reason):
     shape = dwell_shape(summary_of(record()), Resolution())
     assert shape.bound is shape.p_value is None
     assert reason in shape.reason
-
-
-@needs_public_data
-@pytest.mark.parametrize(
-    "name", ["qub", "scan-glycine", "scan-ch82", "scan-ach", "kinsoft-chain", "double-well"]
-)
-def test_public_records_at_equilibrium_raise_no_alarm(name):
-    assert dwellarrow.analyze(DATA_SETS[name].paths()).shape_p_value > 0.05

@@ -10,6 +10,8 @@ from simulated import dwells_of, stalled_motor, summary_of
 from dwellarrow import InputError, exact_values, load_model, model_from_rates
 from dwellarrow.analysis.findings import examine
 from dwellarrow.analysis.inquiry import Inquiry
+from dwellarrow.estimates.mirrors import mirrored
+from dwellarrow.estimates.reversibility import reversibility_test
 from dwellarrow.estimates.shape import dwell_shape
 from dwellarrow.estimates.uncertainty import Interval
 from dwellarrow.instrument.resolution import Resolution, decide_resolution
@@ -22,6 +24,11 @@ from dwellarrow.validation.motors import kinesin
 @pytest.fixture(autouse=True)
 def shorter_trials(monkeypatch):
     monkeypatch.setattr(experiment, "LONGEST_TRIAL", 300_000)
+
+
+@pytest.fixture
+def direction_only(monkeypatch):
+    monkeypatch.setattr(experiment, "_plan_shape", lambda result, *_: result)
 
 
 @pytest.mark.parametrize("power", [0.5, 0.8, 0.95])
@@ -40,35 +47,46 @@ def test_the_search_gives_up_past_its_longest_trial():
     assert length_for_power(lambda length: False, 0.8, 1000, 10_000, 400, 1e12) is None
 
 
+def p_value(summary, rng):
+    """That of `examine`, without the cost of its rates."""
+    return reversibility_test([mirrored(summary, order) for order in range(3)], rng).p_value
+
+
+def test_that_is_the_p_value_of_an_analysis():
+    summary = summary_of(dwells_of(stalled_motor(), 2000, 0))
+    rngs = np.random.default_rng(1), np.random.default_rng(1)
+    assert p_value(summary, rngs[0]) == examine(summary, rngs[1]).p_value > 1e-4  # the least
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("network", "resolution"), [(stalled_motor(), {"frame_time": 0.001}), (two_levels(), {})]
 )
-def test_the_promises_are_kept(network, resolution):
-    result, rng = (
-        plan(network, precision=0.25, resolution=0, **resolution),
-        np.random.default_rng(1),
-    )
+def test_the_promises_are_kept(network, resolution, direction_only):
+    result = plan(network, precision=0.25, resolution=0, **resolution)
+    rng = np.random.default_rng(1)
 
     def experiments(length, count):
         records = [dwells_of(network, length.jumps, rng) for _ in range(count)]
         summaries = [summary_of(record, **resolution) for record in records]
         assert np.mean([each.dwells for each in summaries]) == pytest.approx(length.dwells, rel=0.1)
         assert np.mean([each.duration for each in summaries]) == pytest.approx(length.time, rel=0.1)
-        return [examine(summary, rng) for summary in summaries]
+        return summaries
 
-    power = np.mean([each.detected for each in experiments(result.detect, 200)])
+    power = np.mean([p_value(each, rng) <= 0.05 for each in experiments(result.detect, 200)])
     assert power == pytest.approx(0.8, abs=0.1)
-    found = [getattr(each, result.quantity) for each in experiments(result.measure, 20)]
+    summaries = experiments(result.measure, 20)
+    found = [getattr(examine(each, rng), result.quantity) for each in summaries]
     half_width = np.mean([each.high - each.low for each in found]) / 2
     assert half_width / np.mean([each.value for each in found]) == pytest.approx(0.25, rel=0.25)
 
 
 @pytest.mark.slow
-def test_the_length_to_confirm_stands_without_the_short_dwells(monkeypatch):
+def test_the_length_to_confirm_stands_without_the_short_dwells(monkeypatch, direction_only):
+    monkeypatch.setattr(experiment, "_plan_measurement", lambda result, *_: result)
     monkeypatch.setattr(experiment, "_MAIN_SEARCH", (40, 10**7))
     network, rng = network_of(ring([(2, 1)] * 3)), np.random.default_rng(2)
-    result, survived = plan(network, precision=0.5), []
+    result, survived = plan(network), []
     for _ in range(60):
         dwells = dwells_of(network, result.confirm.jumps, rng)
         summary = summary_of(dwells)

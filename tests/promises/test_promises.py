@@ -18,7 +18,7 @@ import click
 import pytest
 import yaml
 from click.testing import CliRunner
-from workflow_runs import read_rows, rules_run, snakemake
+from workflow_runs import read_rows, rerun_warm, rules_run, snakemake
 
 import dwellarrow
 from dwellarrow.cli.main import main
@@ -29,7 +29,6 @@ from dwellarrow.readers.options import ReadOptions
 from dwellarrow.tables import read_table
 
 RELEASES = sorted(Path(__file__).with_name("stored").iterdir())
-GREEDY = "--scheduler", "greedy"
 TABLES = {
     "results.csv": "results/studies/ring/results.csv",
     "seeds.csv": "results/studies/ring/seeds.csv",
@@ -100,7 +99,7 @@ def assert_has_the_layout(new, old):
 
 
 @pytest.mark.slow
-def test_a_program_gives_the_same_answers(stored, monkeypatch, capsys):
+def test_a_program_gives_the_same_answers(stored, monkeypatch, capsys, blank_pictures):
     monkeypatch.setattr(sys, "argv", ["program.py", "pages"])
     runpy.run_path("program.py")
     answers = json.loads(capsys.readouterr().out)
@@ -169,7 +168,7 @@ def test_a_result_table_opens_whole(stored):
 
 
 @pytest.mark.slow
-def test_a_config_and_its_sheet_give_the_same_rows_and_columns(stored):
+def test_a_config_and_its_sheet_give_the_same_rows_and_columns(stored, blank_pictures):
     copy_workflow(stored)
     snakemake(stored, *tables_of(stored).values(), "--cores", 1, "--configfile", "config.yaml")
     fixed = {"name", "dwells", "duration", "F", "jumps", "replicate", "total"}
@@ -227,12 +226,8 @@ def test_a_rule_and_script_of_ones_own_still_run(second):
 
 
 @pytest.mark.slow
-def test_an_archive_is_whole_and_its_own_code_still_runs(stored, monkeypatch):
-    def started_warm(folder, tables, cores, progress):
-        own_library = {"PYTHONPATH": str(folder / "src")}
-        return [snakemake(folder, *tables, "--cores", cores, *GREEDY, env=own_library).stdout]
-
-    monkeypatch.setattr("dwellarrow.pipeline.archive.rerun._snakemake", started_warm)
+def test_an_archive_is_whole_and_its_own_code_still_runs(stored, monkeypatch, blank_pictures):
+    rerun_warm(monkeypatch)
     done = CliRunner().invoke(main, ["verify", str(bundle_of(stored))])
     assert done.exit_code == 0, done.output
     outcome = rerun(check_bundle(bundle_of(stored)), cores=1)

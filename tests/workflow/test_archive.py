@@ -16,7 +16,7 @@ import pytest
 import yaml
 from click.testing import CliRunner
 from rocrate.rocrate import ROCrate
-from workflow_runs import replace_by_an_older_file, rules_run, snakemake
+from workflow_runs import replace_by_an_older_file, rerun_warm, rules_run, snakemake
 
 from dwellarrow.cli.main import main
 from dwellarrow.pipeline.scaffold import copy_workflow
@@ -149,7 +149,7 @@ def test_it_is_made_again_only_after_a_change(spare):
     assert rules_run(archive(spare, "--dry-run")) == {"archive"}
 
 
-def test_it_never_pairs_a_new_recording_with_old_results(finished, spare):
+def test_it_never_pairs_a_new_recording_with_old_results(finished, spare, blank_pictures):
     shutil.copy(finished.parent / "private-folder/short.csv", near := spare / "near.csv")
     (spare / "sheet.csv").write_text("name,files\nnear,near.csv\n")
     archive(spare)
@@ -159,7 +159,8 @@ def test_it_never_pairs_a_new_recording_with_old_results(finished, spare):
     assert done.returncode and "'near' were made from other recordings" in done.stdout
 
 
-def test_with_its_recordings_every_table_is_recomputed(spare):
+def test_with_its_recordings_every_table_is_recomputed(spare, monkeypatch, blank_pictures):
+    rerun_warm(monkeypatch)
     with (spare / "mine.yaml").open("a") as config:
         config.write("  recordings: true\n")
     assert rules_run(archive(spare)) == {"archive"}

@@ -11,7 +11,7 @@ from workflow_runs import read_rows, snakemake
 from dwellarrow.cli.main import main
 from dwellarrow.planning import experiment
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_pictures")]
 
 ENZYME = """
 transitions:

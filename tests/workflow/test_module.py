@@ -10,7 +10,7 @@ from workflow_runs import read_rows, snakemake
 
 from dwellarrow.pipeline.scaffold import copy_workflow
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_pictures")]
 
 OPTIONS = "--cores", 2, "--scheduler", "greedy"  # as profiles/default has it
 MODEL = """

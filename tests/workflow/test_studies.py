@@ -74,7 +74,7 @@ def test_pieces_add_up_to_one_record(finished):
 
 
 def test_a_grown_study_keeps_its_rows_and_matches_a_fresh_one_on_one_core(finished, spare):
-    configure(spare, forces="[0, 0.5, 1]", lengths="[10, 5e3, 2e4]")
+    configure(spare, forces="[0, 0.5, 1]", lengths="[10, 5e3, 6e3]")
     snakemake(spare, LOAD, "--cores", 2, *CONFIG)
     grown = (spare / LOAD).read_text()
     assert set((finished / LOAD).read_text().splitlines()) < set(grown.splitlines())

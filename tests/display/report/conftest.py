@@ -1,6 +1,7 @@
 from functools import cache
 
 import pytest
+from browser import BROWSER, DRIVER, open_browser
 from rings import analysed
 
 from dwellarrow.display.report.page import write_report
@@ -17,3 +18,11 @@ def page_of(tmp_path_factory):
         return path
 
     return page
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    if not (BROWSER and DRIVER):
+        pytest.skip("chromium and chromedriver are not both on PATH")
+    with open_browser() as opened:
+        yield opened

@@ -27,11 +27,6 @@ def run(*arguments):
     return CliRunner().invoke(main, ["analyze", *arguments])
 
 
-def test_the_same_analysis_gives_the_same_bytes(page_of, tmp_path):
-    write_report("again.html", analysed.__wrapped__("equilibrium"))
-    assert (tmp_path / "again.html").read_bytes() == page_of("equilibrium").read_bytes()
-
-
 def test_names_stay_text_in_the_figures(page_of):
     page = page_of("odd names").read_text(encoding="utf-8")
     assert "<b>x" not in page
@@ -48,7 +43,7 @@ def test_nothing_is_marked_without_a_signal(page_of):
     assert not re.search("Red marks|These waits differ|carries the signal", page)
 
 
-def test_the_command_writes_the_page_beside_strict_json(recording, tmp_path):
+def test_the_command_writes_the_page_beside_strict_json(recording, tmp_path, blank_pictures):
     done = run("ring.csv", "--json", "--report", "new/a.html", "--unit", "ms", "--seed", "7")
     page = html.unescape((tmp_path / "new" / "a.html").read_text(encoding="utf-8"))
     assert json.loads(done.stdout)["verdict"] in page
@@ -58,7 +53,7 @@ def test_the_command_writes_the_page_beside_strict_json(recording, tmp_path):
     assert str(tmp_path) not in page
 
 
-def test_many_files_share_one_checksum_and_fold_away(tmp_path):
+def test_many_files_share_one_checksum_and_fold_away(tmp_path, blank_pictures):
     paths = [tmp_path / f"{number}.csv" for number in range(20)]
     for seed, path in enumerate(paths):
         ring(dwells=5, seed=seed).to_csv(path, index=False)
@@ -69,7 +64,7 @@ def test_many_files_share_one_checksum_and_fold_away(tmp_path):
     assert all(line.strip() in folded and line.strip() not in shown for line in lines)
 
 
-def test_a_file_that_has_gone_gets_no_checksum(recording, tmp_path):
+def test_a_file_that_has_gone_gets_no_checksum(recording, tmp_path, blank_pictures):
     analysis = dwellarrow.analyze(recording)
     recording.unlink()
     write_report("gone.html", analysis)

@@ -3,17 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from browser import BROWSER, DRIVER, open_browser, show
+from browser import show
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.ui import Select, WebDriverWait
 from traces import noisy, states, two_colours
 
 from dwellarrow import analyze, write_report
 
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(not (BROWSER and DRIVER), reason="needs chromium and chromedriver on PATH"),
-]
+pytestmark = pytest.mark.slow
 ODD = "<img src=x onerror=alert(1)> & <!--"
 NAMES = ["a", "b", ODD, "c", "dark"]
 LIGHT = np.repeat([100.0, 0], [750, 250])
@@ -34,12 +31,6 @@ def analysis(tmp_path_factory):
 def page(analysis, tmp_path_factory):
     write_report(path := tmp_path_factory.mktemp("viewer") / "report.html", analysis)
     return path
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with open_browser() as opened:
-        yield opened
 
 
 @pytest.fixture
