@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 from subjects import stalled_stream
-from timing import floor, race, seconds, show
+from timing import in_floors, seconds, show
 
 from dwellarrow import analyze, fit, simulate
 from dwellarrow.common.arrays import Floats
@@ -27,12 +27,13 @@ _MOST_EVALUATIONS = 300  # as in our climb
 def fitting() -> None:
     rng = np.random.default_rng(11)
     table = simulate(random_network(rng, 6, 3, drive=2), 300_000)[:100_000]
-    base, time = race(floor, partial(fit, table), rounds=3)
-    show("`fit`, 10⁵ dwells of six states", time / base, "floors", at_most=80)
+    fit(table[:500], 1)  # compiles
+    ratios = [in_floors(partial(fit, table)) for _ in range(3)]
+    show("`fit`, 10⁵ dwells of six states", float(np.median(ratios)), "floors", at_most=80)
     for system in SYSTEMS.values():
         measured = system.table(rng)
-        time = seconds(partial(analyze, measured.table, fit=True, **measured.options))
-        show(f"`analyze --fit`, {system.title}", time / base, "floors", at_most=100)
+        ratio = in_floors(partial(analyze, measured.table, fit=True, **measured.options))
+        show(f"`analyze --fit`, {system.title}", ratio, "floors", at_most=100)
     with single_threaded():
         _race_climbs()
 

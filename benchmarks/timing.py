@@ -28,6 +28,12 @@ def race(*rivals: Work, rounds: int = 5) -> list[float]:
     return np.median(times[1:], axis=0).tolist()
 
 
+def in_floors(work: Work) -> float:
+    """For long work, after which a single floor can take twice as long, as its memory is cold."""
+    before, time, after = race(floor, rounds=3), seconds(work), race(floor, rounds=3)
+    return time / float(np.mean([before, after]))
+
+
 def seconds(work: Work) -> float:
     start = time.perf_counter()
     work()

@@ -10,7 +10,6 @@ matrices are [from, to]. From the rates there are three steps:
 
 import math
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -123,7 +122,7 @@ def _bin_factors(stay: Floats, ends: Floats, widths: Ints) -> Floats:
 def likelihood(scheme: Scheme, chain: Chain, sequence: Sequence) -> Likelihood:
     """Given each segment's first dwell, which only tells where the network then was."""
     # Where each level's states begin. The censored dwells' column counts as one more level.
-    firsts = np.array([0, *accumulate([*scheme.sizes * scheme.places, 1])], np.uint32)
+    firsts = np.cumsum([0, *scheme.sizes * scheme.places, 1], dtype=np.uint32)
     batch = max(len(sequence) // _BATCHES, 1)
     scores = np.zeros((len(sequence) // batch + 1, chain.start.shape[-1]))
     filtered = np.zeros((len(sequence), max(scheme.sizes)))

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from dwellarrow.common.arrays import Floats
+from dwellarrow.common.arrays import Floats, numbered
 from dwellarrow.errors import InputError
 from dwellarrow.records.dwells import Dwells
 
@@ -120,9 +120,10 @@ def bolder_assumption(assumed: Resolution, waits: Floats, dwells: Dwells) -> Res
 
 def _levels_form_a_cycle(dwells: Dwells) -> bool:
     """Those of a filtered signal cannot: timed exactly, it passes through each level in turn."""
-    jumps = np.sort([dwells.values[:-1], dwells.values[1:]], axis=0)[:, ~dwells.opens[1:]]
-    links = np.unique(jumps[0].astype(np.int64) * len(dwells.labels) + jumps[1])
-    return len(links) >= len(np.unique(np.divmod(links, len(dwells.labels))))
+    before, after, levels = dwells.values[:-1], dwells.values[1:], len(dwells.labels)
+    jumps = np.minimum(before, after).astype(np.int64) * levels + np.maximum(before, after)
+    links, _ = numbered(jumps[~dwells.opens[1:]])
+    return len(links) >= len(np.unique(np.divmod(links, levels)))
 
 
 def _time_scale(waits: Floats, counts: Floats) -> float:

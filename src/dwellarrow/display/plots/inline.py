@@ -34,7 +34,8 @@ def svg(draw: Callable[[Axes], None], width: float, height: float) -> bytes:
     with styled_figure(height, width) as figure, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         mpl.rcParams.update(_SETTINGS)
-        FigureCanvasSVG(figure).figure.set_dpi(72)  # to measure text as the file has it
+        FigureCanvasSVG(figure)  # with this canvas and 72 dpi, text is measured as the file has it
+        figure.set_dpi(72)
         draw(figure.subplots())
         fix_layout(figure)
         figure.savefig(image, format="svg", metadata=_NO_METADATA)
