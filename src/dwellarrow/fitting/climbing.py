@@ -31,7 +31,7 @@ _DAMPING_BY_GRADIENT, _DAMPING_OF_ALL, _LEAST_DAMPING = 0.3, 0.02, 1e-4
 # The gain ratio is the gain over the one that the gradient predicts: 1/2 for a perfect parabola,
 # and 1 for a straight slope, on which the next step is lengthened.
 _POOR_RATIO, _GOOD_RATIO, _STRAIGHT_RATIO = 0.15, 0.35, 0.8
-_AFTER_FAILURE, _AFTER_POOR, _AFTER_GOOD = 5.0, 2.0, 0.4  # what the damping is multiplied by
+_AFTER_FAILURE, _AFTER_POOR, _AFTER_GOOD = 5.0, 2.0, 0.6  # what the damping is multiplied by
 _LENGTHENING = 1.5
 _CORRECTOR_DAMPING = 4.0  # times that of the step which it corrects
 
