@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from subjects import dwell_table, many_state_table
-from timing import SIZE, alone, floor, peak_megabytes, race, seconds, show
+from timing import SIZE, alone, floor, in_floors, peak_megabytes, race, show
 
 from dwellarrow import analyze
 from dwellarrow.estimates.kde import smooth
@@ -41,10 +41,11 @@ def analyse_states(states: int, neighbours: int, rows: int) -> tuple[float, floa
     """The time in floors, and the peak memory beyond that of the table and the loaded libraries."""
     table = many_state_table(states, neighbours, rows)
     analyze(dwell_table(600_000))
-    (base,) = race(floor, rounds=3)
     Path("/proc/self/clear_refs").write_text("5")  # Linux then forgets the peak so far
     before = peak_megabytes("VmRSS")
-    return seconds(lambda: analyze(table)) / base, peak_megabytes() - before
+    analyze(table)
+    memory = peak_megabytes() - before
+    return in_floors(lambda: analyze(table), rounds=3), memory
 
 
 def many_states() -> None:

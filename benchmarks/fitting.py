@@ -28,8 +28,8 @@ def fitting() -> None:
     rng = np.random.default_rng(11)
     table = simulate(random_network(rng, 6, 3, drive=2), 300_000)[:100_000]
     fit(table[:500], 1)  # compiles
-    ratios = [in_floors(partial(fit, table)) for _ in range(3)]
-    show("`fit`, 10⁵ dwells of six states", float(np.median(ratios)), "floors", at_most=80)
+    ratio = in_floors(partial(fit, table), rounds=3)
+    show("`fit`, 10⁵ dwells of six states", ratio, "floors", at_most=80)
     for system in SYSTEMS.values():
         measured = system.table(rng)
         ratio = in_floors(partial(analyze, measured.table, fit=True, **measured.options))

@@ -28,10 +28,13 @@ def race(*rivals: Work, rounds: int = 5) -> list[float]:
     return np.median(times[1:], axis=0).tolist()
 
 
-def in_floors(work: Work) -> float:
-    """For long work, after which a single floor can take twice as long, as its memory is cold."""
-    before, time, after = race(floor, rounds=3), seconds(work), race(floor, rounds=3)
-    return time / float(np.mean([before, after]))
+def in_floors(work: Work, rounds: int = 1) -> float:
+    """The median, for long work. The first floor after that is left out, as it can take double."""
+    ratios = []
+    for _ in range(rounds):
+        before, time, after = race(floor, rounds=3), seconds(work), race(floor, rounds=3)
+        ratios.append(time / np.mean([before, after]))
+    return float(np.median(ratios))
 
 
 def seconds(work: Work) -> float:
