@@ -7,7 +7,6 @@ from dwellarrow.common.units import FRAME
 from dwellarrow.estimates.uncertainty import Interval
 from dwellarrow.summary.summary import Summary
 
-"""The conclusions that stand behind a rate to quote."""
 RATE_NAMES = {
     "kld": "kld",
     "affinity": "kld's part from currents (affinity)",
