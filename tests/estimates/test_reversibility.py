@@ -3,14 +3,12 @@ import pytest
 from simulated import backwards, dwells_of, stalled_network, summary_of
 
 from dwellarrow.estimates import reversibility
-from dwellarrow.estimates.mirrors import mirrored
-from dwellarrow.estimates.reversibility import reversibility_test
+from dwellarrow.estimates.reversibility import direction_test
 from dwellarrow.validation.networks import random_network
 
 
 def outcome(dwells, rng):
-    summary = summary_of(dwells)
-    return reversibility_test([mirrored(summary, order) for order in range(3)], rng)
+    return direction_test(summary_of(dwells), rng)
 
 
 @pytest.mark.slow

@@ -10,8 +10,7 @@ from simulated import dwells_of, stalled_motor, summary_of
 from dwellarrow import InputError, exact_values, load_model, model_from_rates
 from dwellarrow.analysis.findings import examine
 from dwellarrow.analysis.inquiry import Inquiry
-from dwellarrow.estimates.mirrors import mirrored
-from dwellarrow.estimates.reversibility import reversibility_test
+from dwellarrow.estimates.reversibility import direction_test
 from dwellarrow.estimates.shape import dwell_shape
 from dwellarrow.estimates.uncertainty import Interval
 from dwellarrow.instrument.resolution import Resolution, decide_resolution
@@ -47,15 +46,11 @@ def test_the_search_gives_up_past_its_longest_trial():
     assert length_for_power(lambda length: False, 0.8, 1000, 10_000, 400, 1e12) is None
 
 
-def p_value(summary, rng):
-    """That of `examine`, without the cost of its rates."""
-    return reversibility_test([mirrored(summary, order) for order in range(3)], rng).p_value
-
-
-def test_that_is_the_p_value_of_an_analysis():
+def test_the_direction_test_alone_gives_the_p_value_of_an_analysis():
     summary = summary_of(dwells_of(stalled_motor(), 2000, 0))
     rngs = np.random.default_rng(1), np.random.default_rng(1)
-    assert p_value(summary, rngs[0]) == examine(summary, rngs[1]).p_value > 1e-4  # the least
+    alone = direction_test(summary, rngs[0]).p_value
+    assert alone == examine(summary, rngs[1]).p_value > 1e-4  # the least
 
 
 @pytest.mark.slow
@@ -73,7 +68,8 @@ def test_the_promises_are_kept(network, resolution, direction_only):
         assert np.mean([each.duration for each in summaries]) == pytest.approx(length.time, rel=0.1)
         return summaries
 
-    power = np.mean([p_value(each, rng) <= 0.05 for each in experiments(result.detect, 200)])
+    tests = [direction_test(each, rng) for each in experiments(result.detect, 200)]
+    power = np.mean([each.p_value <= 0.05 for each in tests])
     assert power == pytest.approx(0.8, abs=0.1)
     summaries = experiments(result.measure, 20)
     found = [getattr(examine(each, rng), result.quantity) for each in summaries]

@@ -7,8 +7,7 @@ import pytest
 from scipy import stats
 
 from dwellarrow import exact_values
-from dwellarrow.estimates.mirrors import mirrored
-from dwellarrow.estimates.reversibility import reversibility_test
+from dwellarrow.estimates.reversibility import direction_test
 from dwellarrow.validation.cases import CASES, EQUILIBRIUM
 from dwellarrow.validation.schedule import schedule
 from dwellarrow.validation.trials import measure
@@ -39,8 +38,7 @@ def test_at_equilibrium_the_p_values_of_direction_are_no_smaller_than_uniform_on
         assert exact_values(networks[0]).total < 1e-20
         for network in networks * 10:
             summary = case.summary(network, 3000, rng)
-            orders = [mirrored(summary, order) for order in range(3)]
-            p_values.append(reversibility_test(orders, rng).p_value)
+            p_values.append(direction_test(summary, rng).p_value)
     assert np.sum(np.array(p_values) <= 0.05) <= stats.binom.isf(0.01, len(p_values), 0.05)
     assert np.mean(p_values) > 0.5 - 3 / math.sqrt(12 * len(p_values))
 

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from dwellarrow.common.arrays import Bools, Floats, Ints, run_bounds
-from dwellarrow.estimates.mirrors import Batch, Mirrored, mid_ranks
+from dwellarrow.estimates.mirrors import Batch, Mirrored, mid_ranks, mirrored
 from dwellarrow.estimates.sign_flips import FLIPS, FlipTest, sign_flip_test
+from dwellarrow.summary.summary import Summary
 
 # A feature is a pattern's direction times Legendre polynomials of these degrees in its waits'
 # ranks. Each family is one statistic: a signal mostly lies in few of them, and so stands out.
@@ -55,6 +56,11 @@ def reversibility_test(
     families = [np.sum([grams[degrees] for degrees in family], axis=0) for family in _FAMILIES]
     alone = np.vstack(singles)
     return sign_flip_test(families, alone[alone.any(axis=1)].T, rng, flips)
+
+
+def direction_test(summary: Summary, rng: np.random.Generator, flips: int = FLIPS) -> FlipTest:
+    """That test, for a caller who needs the windows for nothing else."""
+    return reversibility_test([mirrored(summary, order) for order in range(3)], rng, flips)
 
 
 def _commonest(sizes: Floats, most: int) -> Bools:

@@ -10,8 +10,7 @@ from dwellarrow.analysis.checks import FEWEST_DWELLS
 from dwellarrow.analysis.findings import SIGNIFICANCE, examine
 from dwellarrow.analysis.inquiry import head_waits, resolved_direction
 from dwellarrow.common.arrays import Floats
-from dwellarrow.estimates.mirrors import mirrored
-from dwellarrow.estimates.reversibility import reversibility_test
+from dwellarrow.estimates.reversibility import direction_test
 from dwellarrow.estimates.shape import Shape, dwell_shape
 from dwellarrow.estimates.uncertainty import Interval
 from dwellarrow.instrument.resolution import Resolution, bolder_assumption, decide_resolution
@@ -52,8 +51,7 @@ class Trials:
     def _shows_direction(self, summary: Summary) -> bool:
         if summary.complete_dwells < FEWEST_DWELLS:
             return False
-        orders = [mirrored(summary, order) for order in range(3)]
-        return reversibility_test(orders, self.rng, _FLIPS).p_value <= SIGNIFICANCE
+        return direction_test(summary, self.rng, _FLIPS).p_value <= SIGNIFICANCE
 
     def confirms(self, jumps: int) -> bool:
         """Whether there is a detection, which stands without the dwells that are not trusted."""

@@ -10,8 +10,7 @@ from dwellarrow.analysis.evidence import Evidence
 from dwellarrow.analysis.findings import examine
 from dwellarrow.errors import TooLittleData
 from dwellarrow.estimates.kde import Densities, fit_densities, kde_rates
-from dwellarrow.estimates.mirrors import mirrored
-from dwellarrow.estimates.reversibility import reversibility_test
+from dwellarrow.estimates.reversibility import direction_test
 from dwellarrow.estimates.shape import Shape, dwell_shape
 from dwellarrow.exact.shape import why_no_shape
 from dwellarrow.instrument.resolution import decide_resolution
@@ -62,8 +61,7 @@ def _brief_row(
     check_enough(summary)
     row = {"estimate": kde_rates(summary, densities or fit_densities(summary)).kld}
     if "p_value" in settings.only:
-        orders = [mirrored(summary, order) for order in range(3)]
-        row["p_value"] = reversibility_test(orders, rng).p_value
+        row["p_value"] = direction_test(summary, rng).p_value
     return row
 
 
